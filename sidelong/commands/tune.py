@@ -93,6 +93,8 @@ def tune(
     jobs = [options.job_under(preset, source, output, json) for source in expanded(sources)]
     base = jobs[0].settings
     keys = [declaration_of(assignment.partition("=")[0]).key for assignment in options.assignments()]
+    if {"wavelet.bits_per_pixel", "wavelet.megabits_per_second"} & set(keys):
+        keys.append("wavelet.enabled")  # No other coder would keep to the ceiling.
     with ExitStack() as opened:
         gpu = proven_gpu()
         opened.callback(gpu.release)

@@ -140,3 +140,10 @@ def test_wavelet_coding_is_tuned_by_its_quality_if_it_is_the_start(tune, photo, 
     _, report = tune(photo, "--preset", "wavelet", "--max-bpp", 1.2, "--no-vdp")
     assert load_preset(tmp_path / "mine.toml").wavelet.quality > 0
     assert 1.05 < max(clip["bits_per_pixel"] for clip in report["clips"]) <= 1.2
+
+
+def test_a_ceiling_that_is_set_is_never_traded_for_a_coder_without_one(tune, photo, tmp_path):
+    flags = "--preset", "wavelet", "--set", "wavelet.bits_per_pixel=0.6", "--min-score", 9.99, "--no-vdp"
+    _, report = tune(photo, *flags, status=1)
+    assert max(clip["bits_per_pixel"] for clip in report["clips"]) <= 0.6
+    assert not (tmp_path / "mine.toml").exists()
