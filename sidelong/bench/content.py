@@ -26,7 +26,7 @@ class Replay(Source):
     high_dynamic_range = True  # So that luminance is sampled. The time does not depend on what alpha holds.
 
     def __init__(self, gpu: Gpu, source: Source, display: Display) -> None:
-        self._targets = Targets(gpu.ctx)
+        self.source, self._targets = source, Targets(gpu.ctx)
         (width, height), cell = display.size, _cell_size(source, display.size)
         columns, rows = -(-width // cell[0]), -(-height // cell[1])
         cells = _drawn(source, display.resized(cell), _FRAMES * columns * rows)

@@ -61,7 +61,8 @@ def time_passes(gpu: Gpu, replay: Replay, display: Display, own: Settings | None
         opened.callback(targets.release)
 
         def run_for(settings: Settings) -> Run:
-            return opened.enter_context(Run.of(replay, gpu, settings, display))
+            source = replay.source if settings.trm.reprojects else replay  # A replay has no depth or camera.
+            return opened.enter_context(Run.of(source, gpu, settings, display))
 
         def copy_twice() -> None:
             for frame in replay.frames[:2]:

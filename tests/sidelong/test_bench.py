@@ -64,3 +64,9 @@ def test_a_rival_spends_the_bytes_asked_and_gives_the_picture_back(rival):
     packets = [codec.encode(each) for each in pictures]
     assert 2500 <= len(packets[1]) < 3500
     assert np.abs([codec.decode(packet).astype(int) for packet in packets][1] - pictures[1]).mean() < 5
+
+
+def test_reprojection_is_timed_on_a_scene(gpu):
+    flags = ["--size", "96x64", "--frames", 1, "--preset", "trm", "--set", "trm.mode=reproject", "--json"]
+    work = {row["name"]: row for row in json.loads(sidelong("bench", "spheres", *flags).out)["work"]}
+    assert work["Your settings"]["ms"] > 0 and "draw" not in work["Your settings"]["passes"]
