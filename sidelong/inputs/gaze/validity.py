@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sidelong.inputs.gaze.samples import Viewing
+from sidelong.inputs.text.keys import key_of
 from sidelong.inputs.text.numbers import number_from
-from sidelong.inputs.text.table import Rows, TableColumn, TableHeader, key_of
+from sidelong.inputs.text.table import Rows, TableColumn, TableHeader
 
 MIN_CONFIDENCE = 0.6
 """Pupil Labs' own threshold."""
@@ -22,10 +23,11 @@ _NAME = re.compile(
     rf"(?P<before>(?:{_QUALIFIER})*?)"
     r"(?:(?P<valid>validity|valid|tracked|tracking|status|worn|found|detected|has(?:gaze|value)|gazeok)"
     r"|(?P<confidence>confidence|conf|quality)|(?P<lost>blinking|blink|lost|loss|invalid|missing|closed)"
-    r"|(?P<open>openness)|(?P<location>(?:space)?locationflags))"
+    r"|(?P<open>openness|pupil(?:size|diameter|diam|area|radius)(?:mm|px)?)"
+    r"|(?P<event>event(?:type|label)?|movement(?:type)?|category)|(?P<location>(?:space)?locationflags))"
     rf"(?P<after>(?:{_QUALIFIER})*)"
 )
-_KINDS = ("valid", "confidence", "lost", "open", "location")
+_KINDS = ("valid", "confidence", "lost", "open", "event", "location")
 _AKIN = re.compile(r"valid(?!ation)|confiden|blink|^(?:is)?(?:ok|good|bad|success)$")
 """Such a column may be about the gaze, or about a trial or a hand, so it is only named."""
 _MAX_NAME = 40
@@ -57,12 +59,14 @@ class Validity:
                 self._flags.append(_Flag(column, kind, next((_SIDES[w] for w in words if w in _SIDES), None)))
             elif _AKIN.search(column.key):
                 self._unread.append(f"{column.name!r:.40}")
-        self.words: dict[TableColumn, Callable[[str], float]] = {flag.column: truth for flag in self._flags}
+        self.words: dict[TableColumn, Callable[[str], float]] = {
+            flag.column: _names_a_blink if flag.kind == "event" else truth for flag in self._flags
+        }
         """For `Table.read`."""
 
     def lost(self, rows: Rows, eyes: int, viewing: Viewing, side: int | None = None) -> np.ndarray:
         """(N, eyes). One gaze for both eyes is lost when both are, unless it is that of one `side`."""
-        if self._unread and not self._flags:
+        if self._unread and all(flag.kind in ("open", "event") for flag in self._flags):
             viewing.doubt(
                 f"no sample is dropped for {' or '.join(self._unread[:3])}, "
                 "so name a column valid, confidence or blink if it marks lost gaze"
@@ -91,9 +95,15 @@ def truth(cell: str) -> float:
             return _WORDS.get(key_of(cell), math.inf)
 
 
+def _names_a_blink(cell: str) -> float:
+    return float(key_of(cell) in ("blink", "blinking", "eyesnotfound"))
+
+
 def _lost(flag: _Flag, values: np.ndarray, viewing: Viewing) -> np.ndarray | None:
     """None, and a word to the user, where the column's code is not a known one."""
     given, name = values[~np.isnan(values)], flag.column.name
+    if flag.kind == "event":
+        return values > 0 if values.any() else None
     if flag.kind == "lost" and np.isfinite(given).all():
         # A face tracker's blink is a weight from 0 to 1, and is seldom quite 0.
         is_weight = given.max(initial=0) <= 1 and (given % 1).any()

@@ -68,6 +68,10 @@ def test_one_zero_is_lost_only_where_the_eye_could_not_have_been_there(read):
         ("gazeHasValue", "True", "False"),
         ("tracking_state", "Tracked", "NotTracked"),
         ("eye_openness", "0.8", "0"),
+        ("pupil_size", "3.1", "0"),
+        ("Pupil diameter left [mm],Pupil diameter right [mm]", "-1,3.2", "-1,-1"),
+        ("event", "fixation", "Blink"),
+        ("Eye movement type", "3", "EyesNotFound"),
         ("locationFlags", "15", "3"),
         ("eye_valid", "31", "29"),
     ],
@@ -76,6 +80,12 @@ def test_a_column_of_validity_or_confidence_marks_lost_samples(read, names, good
     samples = read(f"time,x,y,{names}", [(0.5, 0.5, good), (0.5, 0.5, bad)])
     assert is_at(samples, (0.5, 0.5), LOST)
     assert not samples.doubts
+
+
+def test_pupils_that_were_not_measured_and_other_events_lose_nothing(read):
+    samples = read("time,x,y,pupil_size,event,ok", [(0.5, 0.5, 0, "saccade", 1), (0.5, 0.5, 0, 2, 0)])
+    assert is_at(samples, (0.5, 0.5), (0.5, 0.5))
+    assert "no sample is dropped for 'ok'" in samples.summary
 
 
 def test_each_eye_has_its_own_validity(read):
