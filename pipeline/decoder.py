@@ -21,5 +21,4 @@ class PictureDecoder:
         if packet.pixels is not None:
             return packet.pixels
         assert packet.tiled is not None
-        with self._gpu.timer.span("decode tiles"):
-            return self._tiler.join(packet.tiled.planes)
+        return self._tiler.join(packet.tiled.planes)

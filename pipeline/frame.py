@@ -1,6 +1,6 @@
 """What the pipeline made of one moment. Its textures are valid until the next frame."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import moderngl
 
@@ -11,8 +11,7 @@ from pipeline.source import Drawing, View
 from pipeline.vision.gaze import Gaze
 
 
-@dataclass(frozen=True)
-class EyeFrame:
+class EyeFrame(NamedTuple):
     view: View
     gaze: Gaze
     """With the safety margin added."""
@@ -24,8 +23,7 @@ class EyeFrame:
     """Read it `LATENCY_FRAMES` frames later to avoid a wait."""
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     time_s: float
     eyes: tuple[EyeFrame, ...]
     shown: moderngl.Texture

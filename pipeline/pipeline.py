@@ -142,12 +142,19 @@ class Pipeline:
 
     def _planned_view(self, whole: View, plan: Plan, eye: int) -> View:
         stereo = self.settings.stereo
-        shading = whole.shading.model_copy(update={"msaa": plan.msaa})
+        shading = whole.shading
+        if plan.msaa != shading.msaa:
+            shading = shading.model_copy(update={"msaa": plan.msaa})
         offset_m = (eye - 0.5) * stereo.separation_m if stereo.enabled else 0.0
-        display = self.display.for_eye(eye)
-        whole = replace(whole, display=display, sharpen_by_lod=self.settings.dynamic.sharpen_by_lod)
         return replace(
-            whole, size=plan.size, shading=shading, sharpen=plan.sharpen, eye=eye, eye_offset_m=offset_m
+            whole,
+            size=plan.size,
+            display=self.display.for_eye(eye),
+            shading=shading,
+            sharpen=plan.sharpen,
+            eye=eye,
+            eye_offset_m=offset_m,
+            sharpen_by_lod=self.settings.dynamic.sharpen_by_lod,
         )
 
     def _draw(self, source: Source, view: View, seed: int, watches_picture: bool) -> Drawing:

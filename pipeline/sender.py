@@ -114,7 +114,7 @@ class Sender:
                 packet = coder.code(packet, drawn, getattr(settings, name))
         if header.tile_size and packet.pixels is not None:
             with self._gpu.timer.span("tile"):
-                tiled = self._tiler.measure(self._tiler.split(packet.pixels, header.tile_size))
+                tiled = self._tiler.tile(packet.pixels, header.tile_size)
             packet = replace(packet, tiled=tiled)
         return replace(packet, header=as_received(packet.header))
 

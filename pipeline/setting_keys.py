@@ -3,9 +3,8 @@
 import difflib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
@@ -14,8 +13,7 @@ from pipeline.errors import SidelongError
 from pipeline.settings import Settings
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     key: str
     kind: type
     """bool, int, float, str or tuple."""

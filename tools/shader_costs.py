@@ -51,7 +51,13 @@ class _Tally(Gpu):
         self.defines: dict[str, list[Defines]] = defaultdict(list)
 
     def run(
-        self, fragment: str | Path, target: Target, defines: Defines | None = None, /, **uniforms: Any
+        self,
+        fragment: str | Path,
+        target: Target,
+        defines: Defines | None = None,
+        vertex: str = "",
+        /,
+        **uniforms: Any,
     ) -> moderngl.Texture:
         _, _, width, height = target.framebuffer.viewport
         self.fragments[str(fragment)] += width * height
@@ -97,7 +103,7 @@ def _traced() -> tuple[dict[str, float], dict[str, list[Defines]]]:
 
 def _costs(compiler: AmdCompiler, name: str, real: list[Defines]) -> Iterator[tuple[Defines, ShaderCost]]:
     base = {**ALWAYS, **(real[0] if real else {})}
-    switched = [defines for defines in variants(name) if "CPU_SHAPE" not in defines]
+    switched = variants(name, without={"CPU_SHAPE", "ROWS"})
     texts = set()
     for defines in [*real, *switched]:
         text = assemble(SHADERS, name, dict(sorted({**base, **defines}.items()))).with_header("#version 450")

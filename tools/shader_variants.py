@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from pathlib import Path
 
 from pipeline.codec.areas import DEFINES as WAVELET_DEFINES
@@ -31,6 +31,7 @@ VALUES: dict[str, list[object]] = {
     "CPU_SHAPE": [None, 1],
     "DISPLAY_GAMMA": [None, "vec3(2.2)"],
     "ROWS": [None, 1],
+    "MEASURE": [None, 1],
     "AFTER_DECISION": [None, 1],
     "GRADE_SHAPER": [None, 1],
     "GRADE_TABLE": [None, 1],
@@ -44,11 +45,11 @@ EXHAUSTIVE_UP_TO = 32
 _ANY_TILE_SIZE = ("codec/", "views/", "color/decide", "color/apply")
 
 
-def variants(name: str | Path) -> Iterator[Defines]:
+def variants(name: str | Path, without: Set[str] = frozenset()) -> Iterator[Defines]:
     """Every combination of a shader's switches; where those are many, each by itself and each left out."""
     text = assemble(SHADERS, name, ALWAYS).with_header()
     tested = re.findall(r"^\s*#(?:if|elif|ifdef) (.*)", text, re.M) + re.findall(r"bool\((\w+)\)", text)
-    switches = set(re.findall(r"\b[A-Z][A-Z_]+\b", " ".join(tested))) - {"CASE", "BITS"}
+    switches = set(re.findall(r"\b[A-Z][A-Z_]+\b", " ".join(tested))) - {"CASE", "BITS"} - without
     if "TILE" in text and (SHADERS / name).relative_to(SHADERS).as_posix().startswith(_ANY_TILE_SIZE):
         switches.add("TILE")
     choices = {switch: VALUES.get(switch, [0, 1]) for switch in sorted(switches)}

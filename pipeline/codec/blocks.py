@@ -1,19 +1,15 @@
 """Acuity-coded blocks: the tables of their format, their rows as bytes, and their decoding pass."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from functools import cache
 
-import moderngl
 import numpy as np
 
 from pipeline.codec.header import DamagedPacketError
-from pipeline.codec.packet import BlockSteps
-from pipeline.codec.planes import PLANES, Grid, Planes
+from pipeline.codec.planes import Grid
 from pipeline.codec.sections import ROW_LENGTH, RowReader, section_from_parts
 from pipeline.codec.tiles import MODE_IN_BLOCK, TileTable
-from pipeline.gl.gpu import Gpu
-from pipeline.gl.targets import RGBA32UI, Targets
+from pipeline.gl.targets import RGBA32UI
 
 SLOT = (RGBA32UI,) * 4
 _SLOT_BYTES = 64
@@ -78,13 +74,3 @@ def read_blocks(grid: Grid, table: TileTable, payload: memoryview) -> tuple[list
     slot_bytes[..., 0] = lengths
     slot_bytes[_STRING_BYTES[lengths]] = section.take(lengths.sum(axis=1, dtype=np.int64))
     return np.split(slot_bytes.view(">u4"), 4, axis=2), section.rest()
-
-
-def decode_blocks(
-    gpu: Gpu, targets: Targets, planes: Planes, slots: Sequence[moderngl.Texture], steps: BlockSteps
-) -> Planes:
-    """The picture with every block's pixels in place of the tiles under it."""
-    target = targets.get("blocks decoded", planes.grid.tiles, *PLANES)
-    textures = {f"slot_{index}": slot for index, slot in enumerate(slots)} | planes.uniforms()
-    gpu.run("acuity/decode.frag", target, block_defines(), block_steps=astuple(steps), **textures)
-    return Planes.of(target, planes.grid)

@@ -1,14 +1,13 @@
 """The two forms that a wavelet packet has on the GPU. Both decode to the same pixels."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import moderngl
 
 from pipeline.gl.targets import Target
 
 
-@dataclass(frozen=True)
-class Analysed:
+class Analysed(NamedTuple):
     """In the sender: the coefficients, with each block's step. No bit has been written yet."""
 
     tiles: Target
@@ -16,7 +15,7 @@ class Analysed:
     costs: moderngl.Texture
     means: moderngl.Texture
     sizes: moderngl.Texture
-    """One texel: the packet's bytes, and the span of its pieces."""
+    """Its first texel has the packet's bytes, and the span of its pieces."""
     sums: moderngl.Texture
     """For each area, the bytes of its units."""
     pieces: moderngl.Texture
@@ -29,8 +28,7 @@ class Analysed:
         return dict(zip(("left", "right", "survey_head", "survey_tail", "costs"), textures, strict=True))
 
 
-@dataclass(frozen=True)
-class Received:
+class Received(NamedTuple):
     """From bytes: the bits as they came, and where each unit's are."""
 
     payload: bytes

@@ -4,7 +4,7 @@ import math
 import struct
 import zlib
 from dataclasses import astuple, replace
-from enum import IntFlag
+from enum import IntEnum
 from typing import Any
 
 from pipeline.codec.areas import PIECE_BYTES, AreaGrid
@@ -34,7 +34,9 @@ _LONGEST_HEADER = SHORTEST_HEADER + sum(
 )
 
 
-class _Part(IntFlag):
+class _Part(IntEnum):
+    """A bit each. `IntFlag` would run Python code for every test of one."""
+
     GAMMA = 1
     RESTORATION = 2
     BLOCK_STEPS = 4
@@ -45,6 +47,7 @@ class _Part(IntFlag):
     INSERTION = 128
 
 
+_LAST_ROLE, _KNOWN_PARTS = max(Role), sum(_Part)
 _VERSION_OF_PART = {_Part.WAVELET: 2, _Part.COMPACT_LEVELS: 2, _Part.INSERTION: 2}
 """The version of the stream that brought each part, where that is not the first."""
 FRUSTUM_VERSION = 2
@@ -136,7 +139,7 @@ def header_fields(header: Header) -> bytes:
     if header.curve.gamma:
         parts[_Part.GAMMA] = _GAMMA.pack(*header.curve.gamma)
     if header.restoration:
-        *fields, frustum = astuple(header.restoration)
+        *fields, frustum = header.restoration
         parts[_Part.RESTORATION] = _RESTORATION.pack(*fields) + (_FRUSTUM.pack(*frustum) if frustum else b"")
     if header.block_steps:
         parts[_Part.BLOCK_STEPS] = _BLOCK_STEPS.pack(*astuple(header.block_steps))
@@ -159,7 +162,7 @@ def header_fields(header: Header) -> bytes:
 
 def _parsed(packet: bytes) -> tuple[Header, int]:
     role, parts, tile_size, *sizes = _FIXED.unpack_from(packet, _PREFIX.size)
-    if role > max(Role) or parts & ~sum(_Part):
+    if role > _LAST_ROLE or parts & ~_KNOWN_PARTS:
         raise DamagedPacketError("the packet has an unknown role or part")
     offset = SHORTEST_HEADER
 
@@ -169,7 +172,7 @@ def _parsed(packet: bytes) -> tuple[Header, int]:
             return ()
         values = layout.unpack_from(packet, offset)
         offset += layout.size
-        if not all(math.isfinite(value) for value in values):
+        if not all(map(math.isfinite, values)):
             raise DamagedPacketError("the packet's header holds a number that is not finite")
         return values
 

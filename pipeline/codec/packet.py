@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import moderngl
 
@@ -26,8 +27,7 @@ class Role(IntEnum):
     """There is no picture: the last one is shown again, or what the header's `insertion` makes of it."""
 
 
-@dataclass(frozen=True)
-class Restoration:
+class Restoration(NamedTuple):
     """How the receiver treats quantized tiles."""
 
     gaze_x: float
@@ -51,8 +51,7 @@ class BlockSteps:
     chroma_sixteenths: int
 
 
-@dataclass(frozen=True)
-class Multiplexing:
+class Multiplexing(NamedTuple):
     """What the receiver needs for TRM."""
 
     low_size: Size
@@ -66,8 +65,7 @@ class Complement:
     """NCSFI's second frame: the light that makes TRM's last full frame average to its picture."""
 
 
-@dataclass(frozen=True)
-class Warp:
+class Warp(NamedTuple):
     """Where the last picture saw each pixel of this frame, as in shaders/reproject/warp.frag."""
 
     far_from_uv: tuple[float, ...]

@@ -1,6 +1,6 @@
 """Each tile's coding, on the CPU: the same texels as shaders/lib/tiles.glsl."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ DEEPEST_LEVELS = 8
 MODE_IN_BLOCK = 15
 
 
-@dataclass(frozen=True)
-class TileTable:
+class TileTable(NamedTuple):
     """A view of (rows, columns, 4) uint32 texels. Writing to a field writes to the texels."""
 
     texels: np.ndarray

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.errors import SidelongError
 
@@ -23,8 +23,7 @@ class ShaderError(SidelongError):
     """A shader that does not compile. The message starts with its file and line."""
 
 
-@dataclass(frozen=True)
-class ShaderText:
+class ShaderText(NamedTuple):
     """A whole shader, less its `#version` line."""
 
     lines: tuple[str, ...]

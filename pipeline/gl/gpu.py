@@ -66,16 +66,22 @@ class Gpu:
         return program
 
     def run(
-        self, fragment: str | Path, target: Target, defines: Defines | None = None, /, **uniforms: Any
+        self,
+        fragment: str | Path,
+        target: Target,
+        defines: Defines | None = None,
+        vertex: str = FULLSCREEN,
+        /,
+        **uniforms: Any,
     ) -> moderngl.Texture:
         """Runs a fragment shader over a whole target, and returns the target's first texture."""
         if not hasattr(target, "framebuffer"):
             raise wrong("target", target, "what Targets.get returns")
-        program = self.program(fragment, defines)
+        program = self.program(fragment, defines, vertex)
         if self.on_pass:
             self.on_pass(program, target, uniforms)
         target.framebuffer.use()
-        program.set(**uniforms)
+        program.assign(uniforms)
         program.vertex_array().render(moderngl.TRIANGLES, vertices=3)
         return target.texture
 

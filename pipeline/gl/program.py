@@ -1,18 +1,20 @@
 """A linked shader program that can be rebuilt from its files."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import moderngl
 import numpy as np
 
+from pipeline.gl.flat_uniforms import with_flat_uniforms
 from pipeline.gl.glsl import HEADER, Defines, ShaderError, assemble
 
 _TEXTURES = (moderngl.Texture, moderngl.Texture3D, moderngl.TextureArray, moderngl.TextureCube)
 _SCALARS = frozenset((bool, int, float))
-_UNIFORM = re.compile(r"\buniform\s+\w+\s+([^;]+);")
+_UNIFORM = re.compile(r"uniform(?<!\wuniform)\s+\w+\s+([^;]+);")  # A leading \b would be ten times slower.
 
 
 class Program:
@@ -31,6 +33,8 @@ class Program:
         self.defines = dict(defines)
         self._ctx, self._root, self._vertex = ctx, root, vertex
         self._header = HEADER + "\n#define CPU_SHAPE" * cpu_shape
+        self._is_flat = cpu_shape and isinstance(fragment, str)
+        """A user's shader, which comes as a path, is compiled as it is written."""
         self._arrays: dict[Any, moderngl.VertexArray] = {}
         self._stamps: dict[Path, int] = {}
         self._build()
@@ -40,13 +44,17 @@ class Program:
 
         A numpy array is written as float32 in memory order: pyrr's matrices fit as they are.
         """
-        unit, written = 0, self._written
+        self.assign(uniforms)
+
+    def assign(self, uniforms: Mapping[str, Any]) -> None:
+        """`set` for a caller that has them in a mapping, which is then not copied."""
+        unit, active, written = 0, self._uniforms, self._written
         for name, value in uniforms.items():
             kind = type(value)
             if kind in _SCALARS or (kind is tuple and _SCALARS.issuperset(map(type, value))):
                 if written.get(name) != value:
                     self._write(name, value, value)
-            elif name not in self._uniforms:
+            elif name not in active:
                 self._write(name, None, None)
             elif isinstance(value, _TEXTURES):
                 value.use(unit)
@@ -55,7 +63,7 @@ class Program:
                 unit += 1
             elif isinstance(value, np.ndarray):
                 if written.get(name) != (data := value.astype(np.float32).tobytes()):
-                    uniform = self._uniforms[name]
+                    uniform = active[name]
                     # Drivers drop an array's unused tail.
                     uniform.write(data[: 4 * uniform.array_length * uniform.dimension])
                     written[name] = data
@@ -102,12 +110,19 @@ class Program:
             self._arrays.popitem()[1].release()
         program.release()
 
+    def _link(self, vertex: str, fragment: str) -> moderngl.Program:
+        if self._is_flat:
+            # Only the plain text gives an error its true line.
+            with suppress(moderngl.Error):
+                return self._ctx.program(*with_flat_uniforms(vertex, fragment, self.defines))
+        return self._ctx.program(vertex, fragment)
+
     def _build(self) -> None:
         vertex = assemble(self._root, self._vertex, self.defines)
         fragment = assemble(self._root, self.fragment, self.defines)
         texts = vertex.with_header(self._header), fragment.with_header(self._header)
         try:
-            self.gl: moderngl.Program = self._ctx.program(vertex_shader=texts[0], fragment_shader=texts[1])
+            self.gl: moderngl.Program = self._link(*texts)
         except moderngl.Error as error:
             culprit = vertex if "vertex_shader" in str(error) else fragment
             raise ShaderError(culprit.explain(str(error), self._header)) from None

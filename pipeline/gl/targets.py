@@ -137,13 +137,23 @@ class Targets:
         texture.write(np.ascontiguousarray(pixels, layout.numpy_dtype))
         return texture
 
-    def reinterpret(self, source: moderngl.Texture, target: Target) -> moderngl.Texture:
-        """Copies a texture's bytes to a target that has as many in each row."""
+    def interleave(self, source: Target, target: Target) -> moderngl.Texture:
+        """Fills a target with bytes from each of the source's RGBA32UI textures in turn, a row at a time.
+
+        moderngl cannot space out the rows that it reads. But Mesa leaves memory as it is where a read runs
+        past the framebuffer's edge, so reading too wide a box does that.
+        """
+        (width, height), count = source.size, len(source.textures)
+        box, row_bytes = (0, 0, count * width, height), 16 * width
+        needed = source.bytes + count * row_bytes
         if self._staging is None:
-            self._staging = self._ctx.buffer(reserve=target.bytes, dynamic=True)
-        elif self._staging.size < target.bytes:
-            self._staging.orphan(target.bytes)
-        source.read_into(self._staging)
+            self._staging = self._ctx.buffer(reserve=needed, dynamic=True)
+        elif self._staging.size < needed:
+            self._staging.orphan(needed)
+        for index in range(count):
+            source.framebuffer.read_into(
+                self._staging, box, 4, index, dtype="u4", write_offset=index * row_bytes
+            )
         target.texture.write(self._staging)
         return target.texture
 

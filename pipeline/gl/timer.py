@@ -3,11 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import moderngl
 
 _QUERY_LATENCY_FRAMES = 3
+_UNTIMED = nullcontext()
 
 
 class PassTimer:
@@ -27,11 +28,11 @@ class PassTimer:
         self._frames: deque[list[tuple[str, moderngl.Query | float]]] = deque()
         self._spare: list[moderngl.Query] = []
 
+    def span(self, name: str) -> AbstractContextManager[None]:
+        return self._timed(name) if self.enabled and not self._in_span else _UNTIMED
+
     @contextmanager
-    def span(self, name: str) -> Iterator[None]:
-        if not self.enabled or self._in_span:
-            yield
-            return
+    def _timed(self, name: str) -> Iterator[None]:
         self._in_span = True
         try:
             if self.use_queries:

@@ -2,9 +2,9 @@
 
 from dataclasses import astuple, replace
 
-from pipeline.codec.blocks import SLOT, block_defines, decode_blocks
+from pipeline.codec.blocks import SLOT, block_defines
 from pipeline.codec.packet import BlockSteps, Packet
-from pipeline.codec.planes import Tiled
+from pipeline.codec.planes import Tiled, Tiler
 from pipeline.gl.gpu import Gpu
 from pipeline.gl.targets import RGBA32UI, Targets
 from pipeline.methods.declaration import (
@@ -48,8 +48,11 @@ class AcuityCoder(Coder):
     def code(self, packet: Packet, drawn: Drawn, settings: AcuitySettings) -> Packet:
         """Codes the drawn picture's blocks where they cost less than the packet's tiles."""
         with self.gpu.timer.span("tile"):
-            planes = self.tiler.split(drawn.picture, packet.header.tile_size)
-            tiled = packet.tiled or self.tiler.measure(planes)
+            if tiled := packet.tiled:
+                planes = self.tiler.split(drawn.picture, packet.header.tile_size)
+            else:
+                tiled = self.tiler.tile(drawn.picture, packet.header.tile_size)
+                planes = tiled.planes
         grid, steps = planes.grid, block_steps_for(settings)
         slots = self.targets.get("slots", grid.blocks, *SLOT)
         with self.gpu.timer.span("code blocks"):
@@ -74,11 +77,17 @@ class AcuityCoder(Coder):
 
 
 def decode(gpu: Gpu, targets: Targets, packet: Packet) -> Packet:
-    if (steps := packet.header.block_steps) is None or (tiled := packet.tiled) is None:
+    """Puts every block's pixels in place of the tiles under it."""
+    header, tiled = packet.header, packet.tiled
+    if header.block_steps is None or tiled is None:
         return packet
-    with gpu.timer.span("decode blocks"):
-        planes = decode_blocks(gpu, targets, tiled.planes, packet.blocks, steps)
-    return Packet(packet.header, tiled=Tiled(planes, tiled.tiles))
+    tiler = Tiler(gpu, targets)
+    decoding = "decode blocks", "acuity/decode.frag", tiled.planes.grid, block_defines()
+    slots = {f"slot_{index}": slot for index, slot in enumerate(packet.blocks)}
+    uniforms = {"block_steps": astuple(header.block_steps), **slots, **tiled.planes.uniforms()}
+    if header.restoration is None:
+        return Packet(header, tiler.picture_from(*decoding, **uniforms))
+    return Packet(header, tiled=Tiled(tiler.planes_from(*decoding, **uniforms), tiled.tiles))
 
 
 ACUITY = Method(

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import moderngl
 from pydantic import BaseModel, ConfigDict, Field
@@ -43,8 +43,7 @@ class Place(IntEnum):
     """Between the drawn picture and its packet, in place of all that are `CODING`."""
 
 
-@dataclass(frozen=True)
-class LinkSlot:
+class LinkSlot(NamedTuple):
     """One packet's turn on the link."""
 
     packets_per_s: float = 0.0
@@ -53,8 +52,7 @@ class LinkSlot:
     """For simulated faults. It differs from packet to packet, and is the same on every run."""
 
 
-@dataclass(frozen=True)
-class Drawn:
+class Drawn(NamedTuple):
     """One eye's picture before any coding, at the size that is sent."""
 
     picture: moderngl.Texture
@@ -80,8 +78,7 @@ class Coder(ABC):
         """
 
 
-@dataclass(frozen=True)
-class Inside:
+class Inside(NamedTuple):
     """One eye of the newest frame, as an inner view sees it."""
 
     gpu: Gpu
@@ -97,8 +94,7 @@ class Inside:
     """As the source gave it. None on a repeated frame."""
 
 
-@dataclass(frozen=True)
-class InnerView:
+class InnerView(NamedTuple):
     title: str
     legend: str
     draw: Callable[[Inside, Target], bool]

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import field_validator
 
 from pipeline.codec.packet import Packet, Restoration
-from pipeline.codec.planes import PLANES, PLANES_AND_TILES, Grid, Planes, Tiled
+from pipeline.codec.planes import PLANES_AND_TILES, Grid, Tiled, Tiler
 from pipeline.gl.gpu import Gpu
 from pipeline.gl.targets import Targets
 from pipeline.methods.declaration import Coder, Drawn, Method, MethodSettings, Place, SearchSpace, setting
@@ -139,24 +139,24 @@ def restore(gpu: Gpu, targets: Targets, packet: Packet) -> Packet:
     if asked.frustum:
         display = display.with_frusta(asked.frustum)
     gaze = Gaze(asked.gaze_x, asked.gaze_y, asked.margin_deg)
-    target = targets.get("restored", tiled.planes.grid.tiles, *PLANES)
-    with gpu.timer.span("blur"):
-        gpu.run(
-            "quantize/restore.frag",
-            target,
-            {
-                "LINEAR": asked.linear,
-                "SUBTRACT": asked.subtract_dither,
-                "BOUNDED": header.bounded_blur and not asked.linear,
-                **header.curve.defines,
-            },
-            tiles=tiled.tiles,
-            blur_offset_px=asked.blur_offset_px,
-            blur_growth=asked.blur_growth,
-            **tiled.planes.uniforms(),
-            **eccentricity_uniforms(display, gaze, header.size),
-        )
-    return Packet(header, tiled=Tiled(Planes.of(target, tiled.planes.grid), tiled.tiles))
+    defines = {
+        "LINEAR": asked.linear,
+        "SUBTRACT": asked.subtract_dither,
+        "BOUNDED": header.bounded_blur and not asked.linear,
+        **header.curve.defines,
+    }
+    picture = Tiler(gpu, targets).picture_from(
+        "blur",
+        "quantize/restore.frag",
+        tiled.planes.grid,
+        defines,
+        tiles=tiled.tiles,
+        blur_offset_px=asked.blur_offset_px,
+        blur_growth=asked.blur_growth,
+        **tiled.planes.uniforms(),
+        **eccentricity_uniforms(display, gaze, header.size),
+    )
+    return Packet(header, picture)
 
 
 QUANTIZE = Method(

@@ -8,8 +8,8 @@ import numpy as np
 from pipeline.codec.packet import Header, Packet
 from pipeline.codec.planes import Tiler
 from pipeline.codec.wavelet.atlas import Atlas
-from pipeline.codec.wavelet.decode import read_coefficients, transform_back
-from pipeline.codec.wavelet.encode import SizeLimits, fit, survey, transform, with_losses
+from pipeline.codec.wavelet.decode import picture_of, read_coefficients, transform_back
+from pipeline.codec.wavelet.encode import NO_CEILING, SizeLimits, fit, survey, transform, with_losses
 from pipeline.codec.wavelet.pieces import least_packet
 from pipeline.errors import SidelongError
 from pipeline.gl.gpu import Gpu
@@ -99,19 +99,13 @@ def ceiling_for(settings: WaveletSettings, size: Size, packets_per_s: float, lea
 
 def limits_for(settings: WaveletSettings, header: Header, packets_per_s: float) -> SizeLimits:
     ceiling = ceiling_for(settings, header.full_size, packets_per_s, least_packet(header)[0])
-    limits = SizeLimits()
+    ceiling_bytes = NO_CEILING if ceiling is None else min(ceiling, NO_CEILING - 1)
     if settings.quality:
         octaves = _OCTAVES_PER_DOUBLED_QUALITY * math.log2(settings.quality / USUAL_QUALITY)
-        limits = replace(limits, finest_offset=_OFFSET_AT_USUAL_QUALITY - octaves)
-    if ceiling is None:
-        return limits
-    ceiling_bytes = min(ceiling, limits.ceiling_bytes - 1)
-    if not settings.quality:
-        rate = 8 * ceiling_bytes / math.prod(header.size) / USUAL_BITS_PER_PIXEL
-        limits = replace(
-            limits, first_offset=_OFFSET_AT_USUAL_QUALITY - _OCTAVES_PER_DOUBLED_RATE * math.log2(rate)
-        )
-    return replace(limits, ceiling_bytes=ceiling_bytes)
+        return SizeLimits(ceiling_bytes, finest_offset=_OFFSET_AT_USUAL_QUALITY - octaves)
+    rate = 8 * ceiling_bytes / math.prod(header.size) / USUAL_BITS_PER_PIXEL
+    octaves = _OCTAVES_PER_DOUBLED_RATE * math.log2(rate)
+    return SizeLimits(ceiling_bytes, first_offset=_OFFSET_AT_USUAL_QUALITY - octaves)
 
 
 def _too_low(name: str, value: float, size: Size, least_bytes: int, least: float) -> str:
@@ -159,7 +153,8 @@ def decode(gpu: Gpu, targets: Targets, packet: Packet) -> Packet:
     with gpu.timer.span("read coefficients"):
         read_coefficients(atlas, packet.wavelet)
     with gpu.timer.span("transform back"):
-        return Packet(packet.header, Tiler(gpu, targets).join(transform_back(atlas, packet.wavelet)))
+        transform_back(atlas, packet.wavelet)
+    return Packet(packet.header, picture_of(atlas, Tiler(gpu, targets)))
 
 
 WAVELET = Method(

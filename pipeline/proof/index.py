@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -24,8 +23,7 @@ class DriverCheck(NamedTuple):
     aspect: Aspect
 
 
-@dataclass(frozen=True)
-class ShaderUse:
+class ShaderUse(NamedTuple):
     fragment: str
     switches: frozenset[str]
     """The defines that are on. Their values follow sizes and settings, and are left out."""

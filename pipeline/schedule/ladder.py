@@ -1,8 +1,8 @@
 """Dynamic scaling's choice of how much to save: a ladder of patterns, climbed by motion or by frame time."""
 
 from collections import deque
-from dataclasses import dataclass
 from statistics import fmean, median
+from typing import NamedTuple
 
 from pipeline.settings import Settings
 
@@ -29,8 +29,7 @@ _TIMES_KEPT = 7
 _TIMES_NEEDED = 3
 
 
-@dataclass(frozen=True)
-class Rung:
+class Rung(NamedTuple):
     low_per_full: int
     scale: float
 

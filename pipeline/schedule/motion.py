@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
@@ -20,8 +20,7 @@ _SHIFTS = np.array([0.0005, 0.002, 0.008])
 """The known shifts that a picture's change is compared with. They span the scheduler's thresholds."""
 
 
-@dataclass(frozen=True)
-class PreviewPace:
+class PreviewPace(NamedTuple):
     """How a preview differs from the display, so that its motion can be measured as the display's."""
 
     periods: float = 1.0

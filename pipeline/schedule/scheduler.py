@@ -1,7 +1,7 @@
 """One scheduler picks each frame's size, for TRM and for dynamic scaling."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pipeline.codec.packet import Role
 from pipeline.gl.targets import Size
@@ -9,8 +9,7 @@ from pipeline.schedule.ladder import Ladder, Rung
 from pipeline.settings import Settings
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     role: Role
     size: Size
     """To draw and send."""

@@ -100,10 +100,18 @@ class Display:
 
     def ray(self, x: float | np.ndarray, y: float | np.ndarray) -> np.ndarray:
         """Unit rays through points given 0 to 1 from the top left: x right, y down, z into the screen."""
-        (tan_x, tan_y), (centre_x, centre_y) = self.tan_half_fov, self.tan_centre
-        slopes = (2 * x - 1) * tan_x + centre_x, (2 * y - 1) * tan_y + centre_y
-        rays = np.stack(np.broadcast_arrays(*slopes, 1.0), axis=-1)
+        rays = np.stack(np.broadcast_arrays(*self._slopes(x, y), 1.0), axis=-1)
         return rays / np.linalg.norm(rays, axis=-1, keepdims=True)
+
+    def ray_to(self, gaze: Gaze) -> tuple[float, float, float]:
+        """`ray` in plain numbers, which for one point is many times faster."""
+        x, y = map(float, self._slopes(gaze.x, gaze.y))
+        length = math.sqrt(x * x + y * y + 1)
+        return x / length, y / length, 1 / length
+
+    def _slopes(self, x: float | np.ndarray, y: float | np.ndarray) -> tuple[float | np.ndarray, ...]:
+        (tan_x, tan_y), (centre_x, centre_y) = self.tan_half_fov, self.tan_centre
+        return (2 * x - 1) * tan_x + centre_x, (2 * y - 1) * tan_y + centre_y
 
     def point(self, slopes: np.ndarray) -> np.ndarray:
         """The inverse of `ray`, from a ray's x and y over its z."""

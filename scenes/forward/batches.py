@@ -10,19 +10,19 @@ from PIL import Image
 from pipeline.errors import SidelongError
 from pipeline.gl.gpu import Gpu
 from pipeline.gl.program import Program
+from scenes.forward.mipmaps import mipmapped
 from scenes.forward.objects import Draw
 from scenes.forward.rigs import RigTables
 from scenes.world import Prop
 
 MESH_VERTEX = "scenes/mesh.vert"
-_SRGB8_ALPHA8 = 0x8C43  # Filters and mipmaps in linear light.
 
 
 class Textures:
     """Uploads each array once, however many materials share it."""
 
-    def __init__(self, ctx: moderngl.Context) -> None:
-        self._ctx = ctx
+    def __init__(self, gpu: Gpu) -> None:
+        self._gpu = gpu
         self._by_array: dict[tuple[int, tuple[bool, bool]], moderngl.Texture] = {}
 
     def get(self, pixels: np.ndarray, repeats: tuple[bool, bool] = (True, True)) -> moderngl.Texture:
@@ -42,10 +42,8 @@ class Textures:
                 f"a texture is {pixels.shape} {pixels.dtype}; give (height, width, 3 or 4) uint8"
             )
         image = Image.fromarray(pixels).convert("RGBA")
-        image.thumbnail((self._ctx.info["GL_MAX_TEXTURE_SIZE"],) * 2)
-        texture = self._ctx.texture(image.size, 4, image.tobytes(), internal_format=_SRGB8_ALPHA8)
-        texture.build_mipmaps()
-        return texture
+        image.thumbnail((self._gpu.ctx.info["GL_MAX_TEXTURE_SIZE"],) * 2)
+        return mipmapped(self._gpu, image.size, image.tobytes())
 
 
 class Batch:

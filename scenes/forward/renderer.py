@@ -18,7 +18,7 @@ from scenes.forward.canvas import SIZES_KEPT, Canvas, Canvases
 from scenes.forward.foveation import Foveation, Rectangle
 from scenes.forward.fragments import FragmentCount
 from scenes.forward.objects import Draw, Objects
-from scenes.forward.shading import Inputs, light_inputs, sky_inputs, view_inputs
+from scenes.forward.shading import Inputs, light_inputs, sky_inputs, sky_layers, view_inputs
 from scenes.forward.shadows import Shadows
 from scenes.world import Lighting
 
@@ -40,8 +40,9 @@ class _Job:
 class ForwardRenderer:
     def __init__(self, gpu: Gpu, objects: Objects, lighting: Lighting) -> None:
         self._gpu, self._objects, self._lighting = gpu, objects, lighting
-        self._textures = Textures(gpu.ctx)
+        self._textures = Textures(gpu)
         self._batches = [Batch(gpu, prop, self._textures) for prop in objects.props]
+        self._sky_layers = sky_layers(lighting.sky, self._textures)
         self._shadows = Shadows(gpu.ctx, objects, lighting)
         self._canvases = Canvases(gpu.ctx)
         self._scratch = Targets(gpu.ctx, SIZES_KEPT)
@@ -174,7 +175,7 @@ class ForwardRenderer:
             batch.render(program, draw)
 
     def _draw_sky(self, job: _Job, camera: Camera) -> None:
-        sky = sky_inputs(self._lighting, job.view.time_s, camera, self._textures)
+        sky = sky_inputs(self._lighting, job.view.time_s, camera, self._sky_layers)
         program = self._gpu.program("scenes/sky.frag", job.inputs.defines | sky.defines, "scenes/sky.vert")
         program.set(**job.inputs.uniforms, **sky.uniforms)
         self._gpu.ctx.disable(moderngl.CULL_FACE)

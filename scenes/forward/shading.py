@@ -9,7 +9,7 @@ from pipeline.source import View
 from scenes.camera import Camera
 from scenes.forward.batches import Textures
 from scenes.mesh import unit
-from scenes.world import Lighting
+from scenes.world import Lighting, Sky
 
 _LOD_BIAS = -0.5
 """Trilinear filtering blurs more than a pixel's box does. Half a level finer is closer to the box."""
@@ -57,7 +57,15 @@ def light_inputs(lighting: Lighting, view: View, camera: Camera) -> Inputs:
     return Inputs(defines, uniforms)
 
 
-def sky_inputs(lighting: Lighting, time_s: float, camera: Camera, textures: Textures) -> Inputs:
+def sky_layers(sky: Sky, textures: Textures) -> Inputs:
+    layers = {"clouds": sky.clouds, "stars": sky.stars}
+    return Inputs(
+        {name.upper(): pixels is not None for name, pixels in layers.items()},
+        {name: textures.get(pixels) for name, pixels in layers.items() if pixels is not None},
+    )
+
+
+def sky_inputs(lighting: Lighting, time_s: float, camera: Camera, layers: Inputs) -> Inputs:
     """For shaders/scenes/sky.frag."""
     sky = lighting.sky
     clip_from_ray = camera.clip_from_world[:3, [0, 1, 3]]
@@ -73,6 +81,4 @@ def sky_inputs(lighting: Lighting, time_s: float, camera: Camera, textures: Text
         "cloud_drift": time_s * _CLOUD_DRIFT_PER_S % 1.0,
         "lower_half": -1.0 if sky.mirrored else 1.0,
     }
-    layers = {"clouds": sky.clouds, "stars": sky.stars}
-    uniforms |= {name: textures.get(pixels) for name, pixels in layers.items() if pixels is not None}
-    return Inputs({name.upper(): pixels is not None for name, pixels in layers.items()}, uniforms)
+    return Inputs(layers.defines, uniforms | layers.uniforms)

@@ -1,8 +1,8 @@
 // Acuity coding, at the receiver: a block's bit string to pixels, all in integers, so every GPU agrees.
-// One fragment a 4x4 tile, planes in and out. Tiles with no block pass through.
+// One fragment a 4x4 tile, from planes to lib/picture_out.glsl. Tiles with no block pass through.
 
 #include "acuity/block.glsl"
-#include "lib/planes_out.glsl"
+#include "lib/picture_out.glsl"
 
 uniform usampler2D slot_0, slot_1, slot_2, slot_3;
 
@@ -101,5 +101,5 @@ void main() {
         decoded.g[y] = row_from_sum(grey - 48 * cb - 120 * cr);
         decoded.b[y] = row_from_sum(grey + 475 * cb);
     }
-    write_planes(chosen(end_bit > 8, decoded, planes_at(position)));
+    write_picture(chosen(end_bit > 8, decoded, planes_at(position)));
 }

@@ -1,26 +1,21 @@
 // Planes to an RGBA8 picture. One fragment a pixel.
-//   ROWS  one fragment a row of a 4x4 tile, which writes the bytes of its four pixels as an RGBA32UI texel
+//   ROWS  one fragment a 4x4 tile, as lib/picture_out.glsl describes
 
 #include "lib/planes.glsl"
+
+#ifdef ROWS
+#include "lib/picture_out.glsl"
+
+void main() {
+    write_picture(planes_at(ivec2(gl_FragCoord.xy)));
+}
+#else
+out vec4 color;
 
 uint row_of(uvec4 plane, uint row) {
     uvec2 pair = row < 2u ? plane.xy : plane.zw;
     return (row & 1u) == 0u ? pair.x : pair.y;
 }
-
-#ifdef ROWS
-out uvec4 pixels;
-
-uvec4 bytes_of(uvec4 plane) {
-    return (uvec4(row_of(plane, uint(int(gl_FragCoord.y) & 3))) >> BYTE_SHIFTS) & 255u;
-}
-
-void main() {
-    Planes planes = planes_at(ivec2(gl_FragCoord.xy) >> ivec2(0, 2));
-    pixels = bytes_of(planes.r) | bytes_of(planes.g) << 8 | bytes_of(planes.b) << 16 | 255u << 24;
-}
-#else
-out vec4 color;
 
 void main() {
     uvec2 pixel = uvec2(ivec2(gl_FragCoord.xy));

@@ -51,10 +51,10 @@ vec2 stretch_in(Slab other, Slab edge, float height) {
 
 // Below, each vec2 but `direction` is one value for going against the direction, and one for going with it.
 
-// The ends of chords that lie furthest each way, as distances along the edge's tangent.
+// The ends of chords that lie furthest each way, as distances along the edge's tangent. Heights are -1 to 1.
 vec2 chord_ends(vec2 direction, Slab edge, vec2 heights) {
     float lean = dot(direction, tangent(edge));
-    return sqrt(max(1.0 - heights * heights, 0.0)) * vec2(lean > 0.0 ? -1.0 : 1.0, lean < 0.0 ? -1.0 : 1.0);
+    return sqrt(1.0 - heights * heights) * vec2(lean > 0.0 ? -1.0 : 1.0, lean < 0.0 ? -1.0 : 1.0);
 }
 
 // The least and the most of dot(direction, q) on the disc inside two slabs, for a unit direction.

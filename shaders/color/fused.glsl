@@ -1,6 +1,7 @@
 // The start and end of a pass that adjusts a whole 4x4 tile in one fragment.
 
 #include "color/ellipsoid.glsl"
+#include "lib/order.glsl"
 #include "lib/planes_out.glsl"
 #include "lib/tiles.glsl"
 
@@ -55,14 +56,15 @@ vec3 load_tile() {
     original = adjusted = no_planes();
     vec3 codes[16], least = vec3(255.0), most = vec3(0.0), sum = vec3(0.0);
     #pragma unroll
-    for (int i = 0; i < 16; i++) {
+    for (int turn = 0; turn < 16; turn++) {
+        const int i = FETCH_ORDER[turn];
         codes[i] = floor(texelFetch(frame, pixel_position(i), 0).rgb * 255.0 + 0.5);
     }
     #pragma unroll
     for (int i = 0; i < 16; i++) {
         put_pixel(original, i, codes[i]);
-        least = min(least, codes[i]);
-        most = max(most, codes[i]);
+        least = lesser(least, codes[i]);
+        most = greater(most, codes[i]);
         sum += codes[i];
         colors[i] = linear_from_codes(codes[i]);
     }
@@ -74,8 +76,8 @@ vec3 load_tile() {
 void put_adjusted(int i, vec3 color) {
     vec3 codes = codes_from_linear(color);
     put_pixel(adjusted, i, codes);
-    adjusted_least = min(adjusted_least, codes);
-    adjusted_most = max(adjusted_most, codes);
+    adjusted_least = lesser(adjusted_least, codes);
+    adjusted_most = greater(adjusted_most, codes);
 }
 
 // Keeps the tile as it was unless the adjusted one is cheaper.

@@ -15,14 +15,17 @@ struct Windows {
 
 vec3 mean_codes;
 
-// A CPU keeps each pixel's colour and disc. A GPU has no registers for them, and makes them again.
+// A CPU keeps each pixel's colour and disc, and all that the turns have in common. A GPU has no registers for them,
+// so it makes them again, and its loop hides from the compiler what the turns share.
 #ifdef CPU_SHAPE
 Disc discs[16];
 #define DISC(i) discs[i]
 #define COLOR(i) colors[i]
+#define TWICE(step) step; step
 #else
 #define DISC(i) disc_of(sizes[i])
 #define COLOR(i) linear_from_codes(pixel_of(original, i))
+#define TWICE(step) for (int turn = 0; turn < 2; turn++) step
 #endif
 
 // x: the highest of the pixels' lowest reaches. y: the lowest of their highest.
@@ -33,7 +36,7 @@ vec2 with_needs(vec2 needs, Disc disc, vec3 color, int channel, Windows w) {
     Slab b = slab(disc, color, (channel + 1) % 3, w.low, w.high);
     vec2 normal = vec2(disc.normal_x[channel], disc.normal_y[channel]);
     vec2 ends = color[channel] + disc.radius[channel] * reach(normal, a, b);
-    return vec2(max(needs.x, ends.x), min(needs.y, ends.y));
+    return vec2(greater(needs.x, ends.x), lesser(needs.y, ends.y));
 }
 
 Windows narrowed(Windows w, int channel, vec2 needs) {
@@ -49,6 +52,30 @@ Windows narrowed(Windows w, int channel, vec2 needs) {
         w.bits + float(width));
 }
 
+// Two orders are tried: blue, red, green, and red, blue, green. They trade places after each turn.
+void narrow_blue_and_red(inout Windows one, inout Windows other) {
+    vec2 blue_needs = NO_NEEDS, red_needs = NO_NEEDS;
+    #pragma unroll
+    for (int i = 0; i < 16; i++) {
+        blue_needs = with_needs(blue_needs, DISC(i), COLOR(i), B, one);
+        red_needs = with_needs(red_needs, DISC(i), COLOR(i), R, other);
+    }
+    Windows done = narrowed(one, B, blue_needs);
+    one = narrowed(other, R, red_needs);
+    other = done;
+}
+
+void narrow_green(inout Windows one, inout Windows other) {
+    vec2 needs = NO_NEEDS;
+    #pragma unroll
+    for (int i = 0; i < 16; i++) {
+        needs = with_needs(needs, DISC(i), COLOR(i), G, one);
+    }
+    Windows done = narrowed(one, G, needs);
+    one = other;
+    other = done;
+}
+
 void main() {
     mean_codes = load_tile();
 #ifdef CPU_SHAPE
@@ -58,29 +85,9 @@ void main() {
     }
 #endif
 
-    // Two orders are tried: blue, red, green, and red, blue, green. They trade places after each turn.
     Windows one = Windows(vec3(0.0), linear_from_codes(vec3(255.0)), 0.0), other = one;
-    for (int turn = 0; turn < 2; turn++) {
-        vec2 blue_needs = NO_NEEDS, red_needs = NO_NEEDS;
-        #pragma unroll
-        for (int i = 0; i < 16; i++) {
-            blue_needs = with_needs(blue_needs, DISC(i), COLOR(i), B, one);
-            red_needs = with_needs(red_needs, DISC(i), COLOR(i), R, other);
-        }
-        Windows done = narrowed(one, B, blue_needs);
-        one = narrowed(other, R, red_needs);
-        other = done;
-    }
-    for (int turn = 0; turn < 2; turn++) {
-        vec2 needs = NO_NEEDS;
-        #pragma unroll
-        for (int i = 0; i < 16; i++) {
-            needs = with_needs(needs, DISC(i), COLOR(i), G, one);
-        }
-        Windows done = narrowed(one, G, needs);
-        one = other;
-        other = done;
-    }
+    TWICE(narrow_blue_and_red(one, other));
+    TWICE(narrow_green(one, other));
     bool red_first = other.bits < one.bits;
     vec3 low = red_first ? other.low : one.low, high = red_first ? other.high : one.high;
 

@@ -9,8 +9,8 @@ uint bits_along(int channel, vec2 extrema) {
     #pragma unroll
     for (int i = 0; i < 16; i++) {
         vec3 color = moved(colors[i], sizes[i], channel, target_range(extrema));
-        least = min(least, color);
-        most = max(most, color);
+        least = lesser(least, color);
+        most = greater(most, color);
     }
     return bits_of_linear_range(least, most);
 }
@@ -23,7 +23,7 @@ void main() {
     vec2 blue_extrema = NO_EXTREMA, red_extrema = NO_EXTREMA;
     #pragma unroll
     for (int i = 0; i < 16; i++) {
-        largest = max(largest, sizes[i].x);
+        largest = greater(largest, sizes[i].x);
         blue_extrema = with_extrema(blue_extrema, colors[i], sizes[i], BLUE);
         red_extrema = with_extrema(red_extrema, colors[i], sizes[i], RED);
     }

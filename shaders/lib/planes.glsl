@@ -10,6 +10,9 @@ const int CHUNKS = (TILE * TILE + 15) / 16;
 
 const uvec4 BYTE_SHIFTS = uvec4(0u, 8u, 16u, 24u);
 
+// A tile's pixels by columns. Each row lies elsewhere in memory, and a CPU then waits for all four at once.
+const int FETCH_ORDER[16] = int[](0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+
 uniform usampler2D red, green, blue;
 
 struct Planes {
@@ -28,9 +31,13 @@ Planes planes_at(ivec2 texel) {
 }
 
 // Pixel i of 16, as codes from 0 to 255.
-vec3 pixel_of(Planes planes, int i) {
+ivec3 bytes_of(Planes planes, int i) {
     uvec3 rows = uvec3(planes.r[i >> 2], planes.g[i >> 2], planes.b[i >> 2]);
-    return vec3(ivec3((rows >> uint(8 * (i & 3))) & 255u));
+    return ivec3((rows >> uint(8 * (i & 3))) & 255u);
+}
+
+vec3 pixel_of(Planes planes, int i) {
+    return vec3(bytes_of(planes, i));
 }
 
 // Sets a pixel that is still 0.
@@ -70,9 +77,12 @@ uvec4 plane_from_codes(mat4 codes) {
 
 // Widens a range to hold these 16 pixels.
 void include_range(Planes planes, inout vec3 least, inout vec3 most) {
+    ivec3 low = ivec3(least), high = ivec3(most);
     #pragma unroll
     for (int i = 0; i < 16; i++) {
-        least = min(least, pixel_of(planes, i));
-        most = max(most, pixel_of(planes, i));
+        low = min(low, bytes_of(planes, i));
+        high = max(high, bytes_of(planes, i));
     }
+    least = vec3(low);
+    most = vec3(high);
 }

@@ -1,5 +1,5 @@
 // The receiver's side of foveated quantization: two Kawase passes, blended in outside the fovea.
-// One fragment a 4x4 tile, planes in and out. Tiles that do not hold levels pass through.
+// One fragment a 4x4 tile, from planes to lib/picture_out.glsl. Tiles that do not hold levels pass through.
 //   LINEAR    blur light, not codes
 //   SUBTRACT  first take off the dither, which the receiver knows
 //   BOUNDED   move a pixel by no more than quantizing can have, so that edges stay
@@ -13,7 +13,7 @@
 
 #include "lib/curve.glsl"
 #include "lib/eccentricity.glsl"
-#include "lib/planes_out.glsl"
+#include "lib/picture_out.glsl"
 #include "lib/tiles.glsl"
 #include "quantize/bayer.glsl"
 
@@ -125,13 +125,13 @@ void main() {
     half_level = holds_levels(tile) && tile.mode < 8u ? 127.5 / top_level(tile.mode) : 0.0;
     mat4 blend = foveal_blend(position) * (holds_levels(tile) ? 1.0 : 0.0);
 #if defined(CPU_SHAPE) || !SUBTRACT
-    write_planes(Planes(restored(0, blend), restored(1, blend), restored(2, blend)));
+    write_picture(Planes(restored(0, blend), restored(1, blend), restored(2, blend)));
 #else
     // Without a loop the compiler keeps the dither of 64 pixels for all channels, and a GPU has no room for it.
     Planes planes = no_planes();
     for (int channel = 0; channel < 3; channel++) {
         planes = Planes(planes.g, planes.b, restored(channel, blend));
     }
-    write_planes(planes);
+    write_picture(planes);
 #endif
 }

@@ -1,6 +1,6 @@
-// The decoder's last step, in integers: a tile of luma and the chroma around it to 4x4 RGB pixels, as planes.
+// The decoder's last step, in integers: a tile of luma and the chroma around it to 4x4 RGB pixels.
 
-#include "lib/planes_out.glsl"
+#include "lib/picture_out.glsl"
 #include "wavelet/luma.glsl"
 #include "wavelet/samples.glsl"
 
@@ -73,5 +73,5 @@ void main() {
         planes.g |= codes_from(y - 192 * cb.at[x] - 479 * cr.at[x]) << uint(8 * x);
         planes.b |= codes_from(y + 1900 * cb.at[x]) << uint(8 * x);
     }
-    write_planes(planes);
+    write_picture(planes);
 }

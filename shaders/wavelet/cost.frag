@@ -1,5 +1,4 @@
-// Each block's step at the offset that the search tries, and its exact bits. Once the search is done, the last
-// result stays in the target.
+// Each block's step at the offset that the search tries, and its exact bits.
 
 #include "wavelet/count.glsl"
 #include "wavelet/search.glsl"
@@ -34,7 +33,6 @@ Quantizer quantizer_of(ivec2 block, int level, Peaks peaks, vec2 survey, Search 
 
 void main() {
     Search search = search_so_far();
-    if (search.is_done) discard;
     ivec2 block = ivec2(gl_FragCoord.xy);
     Place place = place_of(block);
     uvec4 head = texel_of(survey_head, block), tail = texel_of(survey_tail, block);
@@ -43,9 +41,8 @@ void main() {
     Quantizer quantizer = quantizer_of(block, place.level, peaks, uintBitsToFloat(tail.zw), search);
     Bounds bounds = put_tree(peaks, quantizer, width);
     uvec3 tile_bits = uvec3(0u);
-    int pending = search.is_done ? 0 : bounds.pending;
-    while (pending != 0) {
-        int slot = take_lowest(pending), start = cursor;
+    while (bounds.pending != 0) {
+        int slot = take_lowest(bounds.pending), start = cursor;
         put_tile(place, slot, quantizer, bound_of(bounds, slot), twelfth(head, tail.xy, slot) > 0);
         tile_bits |= uvec3(equal(ivec3(slot >> 2), ivec3(0, 1, 2))) * uint(cursor - start << 8 * (slot & 3));
     }

@@ -11,9 +11,7 @@ uniform uint packet_header_bytes, piece_header_bytes;
 uniform float finest_offset;
 uniform int rounds_left;
 
-layout(location = 0) out uvec4 offsets_out;
-layout(location = 1) out uvec4 sizes_out;
-layout(location = 2) out uvec4 mixture_out;
+out uvec4 state_out;
 
 const float COARSEST_OFFSET = 24.0;
 const float ENOUGH = 0.975, AIM = 0.988; // Shares of the ceiling.
@@ -90,9 +88,5 @@ void main() {
     uint span = uint(PIECE_BYTES) - piece_header_bytes - most + 1u;
     uint bytes = packet_header_bytes + total + piece_header_bytes * ((total + span - 1u) / span);
     if (!search.is_done) search = after_counting(search, bytes, span);
-
-    uvec3 offsets = floatBitsToUint(vec3(search.next, search.fits, search.exceeds));
-    offsets_out = uvec4(offsets.x, search.is_done, offsets.yz);
-    sizes_out = uvec4(search.fitting_bytes, search.piece_span, search.exceeding_bytes, 0u);
-    mixture_out = uvec4(floatBitsToUint(search.mixture), 0u, 0u);
+    state_out = texel_from(search, int(gl_FragCoord.x));
 }

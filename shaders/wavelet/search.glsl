@@ -1,7 +1,7 @@
 // The search for the finest steps that fit, which lives in three texels so that the CPU never waits for it.
 // A frame's offset, in octaves, is added to every block's step.
 
-uniform usampler2D search_offsets, search_sizes, search_mixture;
+uniform usampler2D search_state;
 uniform bool is_first_round;
 uniform float first_offset;
 
@@ -16,12 +16,20 @@ struct Search {
 };
 
 Search search_so_far() {
-    uvec4 offsets = texelFetch(search_offsets, ivec2(0), 0), sizes = texelFetch(search_sizes, ivec2(0), 0);
+    uvec4 sizes = texelFetch(search_state, ivec2(0, 0), 0), offsets = texelFetch(search_state, ivec2(1, 0), 0);
     vec3 known = uintBitsToFloat(offsets.xzw);
-    vec2 mixture = uintBitsToFloat(texelFetch(search_mixture, ivec2(0), 0).xy);
+    vec2 mixture = uintBitsToFloat(texelFetch(search_state, ivec2(2, 0), 0).xy);
     return Search(
         is_first_round ? first_offset : known.x, !is_first_round && offsets.y != 0u, known.y, known.z,
         sizes.x, sizes.z, sizes.y, is_first_round ? vec2(0.0) : mixture);
+}
+
+// One of the three texels.
+uvec4 texel_from(Search search, int x) {
+    uvec4 sizes = uvec4(search.fitting_bytes, search.piece_span, search.exceeding_bytes, 0u);
+    uvec3 known = floatBitsToUint(vec3(search.next, search.fits, search.exceeds));
+    uvec4 offsets = uvec4(known.x, search.is_done, known.yz);
+    return x == 0 ? sizes : x == 1 ? offsets : uvec4(floatBitsToUint(search.mixture), 0u, 0u);
 }
 
 // On a regular pattern, whole bands round to zero at one offset, and the size falls off a cliff. A search that is slow

@@ -1,17 +1,14 @@
 // For each area: the bytes that its units add to pieces, and the most that one of them adds.
 
 #include "wavelet/count.glsl"
-#include "wavelet/search.glsl"
 
 uniform int areas_across;
 
 out uvec4 sums;
 
 void main() {
-    bool is_done = search_so_far().is_done;
-    if (is_done) discard;
     int area = int(gl_FragCoord.y) * areas_across + int(gl_FragCoord.x), total = 0, most = 0;
-    for (int unit = 0; unit < (is_done ? 0 : UNITS); unit++) {
+    for (int unit = 0; unit < UNITS; unit++) {
         cursor = 0;
         put_unit(unit, area, 0u);
         int bytes = bytes_in_piece(cursor, unit, area);

@@ -10,8 +10,8 @@ from typing import Any
 
 import moderngl
 
+from pipeline.gl.calls import GlCalls, Piece
 from pipeline.gl.targets import Targets
-from sidelong.library.gl_calls import GlCalls, Piece
 
 _UNITS_USED = 16
 """All that OpenGL 3.3 promises a fragment shader."""

@@ -159,7 +159,7 @@ def watch():
     def counting(method):
         def counted(owner, *given, **named):
             result = method(owner, *given, **named)
-            copied = given[0] if result is None else result
+            copied = result if isinstance(result, bytes) else given[0]
             # In the first frames, the driver is proved on a test card.
             if kept["frames"] > 2 and not isinstance(copied, moderngl.Buffer):
                 kept["read_bytes"] += memoryview(copied).nbytes

@@ -2,6 +2,8 @@ import os
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pipeline.gl.glsl import ShaderError, assemble
 from pipeline.gl.gpu import Gpu
@@ -10,6 +12,7 @@ from pipeline.gl.targets import R32F, Targets, read_rgb, read_texture
 from pipeline.gl.timer import PassTimer
 from pipeline.methods.eccentricity import eccentricity_uniforms
 from pipeline.vision.display import Curve, Display
+from pipeline.vision.frustum import Frustum
 from pipeline.vision.gaze import Gaze
 from tests.reference.frame import angles_deg, encoded, linear
 
@@ -108,6 +111,12 @@ def test_eccentricity_is_the_angle_between_rays_even_past_a_right_angle(gpu, tmp
     y, x = np.mgrid[:70, :90] + 0.5
     angles = floats_of(gpu, tmp_path, "eccentricity_deg(gl_FragCoord.xy)", (90, 70), **uniforms)
     assert np.abs(angles - angles_deg(x, y, (90, 70), 130, gaze)).max() < 0.005
+
+
+@given(st.floats(0, 1), st.floats(0, 1))
+def test_the_ray_to_a_gaze_is_exactly_the_ray_through_its_point(x, y):
+    display = Display(frusta=(Frustum(1.4, 0.9, 1.1, 1.3),) * 2).for_eye(0)
+    assert display.ray_to(Gaze(x, y)) == tuple(display.ray(x, y))
 
 
 def test_a_uniform_holds_its_newest_value_whatever_the_form_and_after_a_reload(gpu, tmp_path):

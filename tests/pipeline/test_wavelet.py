@@ -10,6 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pipeline.codec.stream import StreamReader, StreamWriter
+from pipeline.codec.wavelet.atlas import Atlas
 from pipeline.errors import SidelongError
 from pipeline.gl.targets import read_rgb
 from pipeline.inspect.inner_views import InnerViews
@@ -111,6 +112,21 @@ def test_each_frame_of_a_run_of_cuts_fills_its_ceiling_and_never_passes_it(gpu, 
     frames = sent(gpu, hard_pictures(), f"wavelet wavelet.bits_per_pixel={rate}", margin_deg=margin_deg)
     shares = np.array([8 * len(frame.packet) / (rate * 300 * 260) for frame in frames])
     assert ((shares >= 0.95) & (shares <= 1)).all(), shares
+
+
+def test_the_rounds_after_the_search_has_ended_draw_nothing(gpu, monkeypatch):
+    sent_once(gpu, NATURAL, "wavelet")  # The driver's check has a search of its own.
+    query, run, fragments = gpu.ctx.query(samples=True), Atlas.run_until_found, []
+
+    def counted(*arguments, **uniforms):
+        with query:
+            run(*arguments, **uniforms)
+        fragments.append(query.samples)
+
+    monkeypatch.setattr(Atlas, "run_until_found", counted)
+    sent_once(gpu, NATURAL, "wavelet wavelet.bits_per_pixel=1")
+    first_idle = fragments.index(0)
+    assert first_idle >= 2 and not any(fragments[first_idle:])
 
 
 def test_noise_at_the_highest_rate_is_nearly_exact(gpu, show):

@@ -76,7 +76,7 @@ def test_packets_carry_the_frustum_in_version_2(gpu, panorama):
     assert (read_texture(player.play(packets).shown)[..., :3] == np.hstack(eyes)).all()
     player.release()
     header = opened(packets[0])[0]
-    flat = replace(header.restoration, frustum=Frustum(0, 0, 1, 1))
+    flat = header.restoration._replace(frustum=Frustum(0, 0, 1, 1))
     with pytest.raises(DamagedPacketError, match="field of view"):
         opened(sealed(replace(header, restoration=flat)))
     assert version_of(rendered(gpu, panorama, WHOLE, QUANTIZE, AHEAD, "equirect")[1][0]) == 1

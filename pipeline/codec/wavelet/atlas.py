@@ -1,5 +1,6 @@
 """The wavelet transform's passes, which work in place on an atlas with the help of a second one."""
 
+from functools import cached_property
 from typing import Any
 
 import moderngl
@@ -17,7 +18,7 @@ def tiles_of(target: Target) -> dict[str, moderngl.Texture]:
 
 
 class Atlas:
-    """The passes, targets and tables for a picture of one size. All that lasts is kept in `targets`."""
+    """The passes, targets and tables for one picture. All that outlasts it is kept in `targets`."""
 
     def __init__(self, gpu: Gpu, targets: Targets, size: Size) -> None:
         self._gpu = gpu
@@ -30,29 +31,35 @@ class Atlas:
     def run(
         self, shader: str, target: Target, region: Region | None = None, /, **uniforms: Any
     ) -> moderngl.Texture:
-        return self._run(shader, target, region, DEFINES, uniforms)
+        if region:
+            target.framebuffer.viewport = region
+        return self._gpu.run(f"wavelet/{shader}.frag", target, DEFINES, **uniforms)
 
-    @property
+    def run_until_found(self, shader: str, target: Target, /, **uniforms: Any) -> None:
+        """A pass of the search for a rate, which draws nothing once that has ended."""
+        self._gpu.run(f"wavelet/{shader}.frag", target, DEFINES, "wavelet/searching.vert", **uniforms)
+
+    @cached_property
     def tiles(self) -> Target:
         return self.target("atlas", self.layout.atlas, 2)
 
-    @property
+    @cached_property
     def block_places(self) -> moderngl.Texture:
         return self.targets.table("block places", self.layout.areas, self.layout.block_places, RGBA32UI)
 
-    @property
+    @cached_property
     def tile_places(self) -> moderngl.Texture:
         return self.targets.table("tile places", self.layout.areas, self.layout.tile_places, R32UI)
 
-    @property
+    @cached_property
     def codes(self) -> moderngl.Texture:
         return self.targets.table("codes", (), lambda: code_tables()[0], R16UI)
 
-    @property
+    @cached_property
     def symbols(self) -> moderngl.Texture:
         return self.targets.table("symbols", (), lambda: code_tables()[1], R16UI)
 
-    @property
+    @cached_property
     def zeros(self) -> moderngl.Texture:
         return self.targets.table("zeros", (), lambda: np.zeros((1, 1, 1)), R32UI)
 
@@ -98,28 +105,21 @@ class Atlas:
                 **tiles_of(source),
             )
 
-    @property
+    @cached_property
     def _scratch(self) -> Target:
         return self.target("scratch", self.layout.atlas, 2)
 
     def _filter(
         self, shader: str, level: int, down: bool, source: Target, target: Target, **uniforms: Any
     ) -> None:
-        region = self.layout.region(level)
-        uniforms |= tiles_of(source)
-        uniforms.update(
-            origin=region[:2], band_tiles=self.layout.band(level)[down], high_start=region[2 + down] // 2
+        target.framebuffer.viewport = region = self.layout.region(level)
+        self._gpu.run(
+            f"wavelet/{shader}.frag",
+            target,
+            {"DOWN": down},
+            origin=region[:2],
+            band_tiles=self.layout.band(level)[down],
+            high_start=region[2 + down] // 2,
+            **tiles_of(source),
+            **uniforms,
         )
-        self._run(shader, target, region, {"DOWN": down}, uniforms)
-
-    def _run(
-        self,
-        shader: str,
-        target: Target,
-        region: Region | None,
-        defines: dict[str, int],
-        uniforms: dict[str, Any],
-    ) -> moderngl.Texture:
-        if region:
-            target.framebuffer.viewport = region
-        return self._gpu.run(f"wavelet/{shader}.frag", target, defines, **uniforms)

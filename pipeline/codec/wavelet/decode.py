@@ -1,8 +1,10 @@
 """A wavelet packet on the GPU to its picture, in integers throughout."""
 
-from pipeline.codec.areas import LEVELS
+import moderngl
+
+from pipeline.codec.areas import DEFINES, LEVELS
 from pipeline.codec.coefficients import Analysed, Received
-from pipeline.codec.planes import PLANES, Grid, Planes
+from pipeline.codec.planes import Grid, Tiler
 from pipeline.codec.wavelet.atlas import Atlas, tiles_of
 
 
@@ -19,11 +21,15 @@ def read_coefficients(atlas: Atlas, coded: Analysed | Received) -> None:
     atlas.fill_bands("read_tiles", found_head=found.textures[0], found_tail=found.textures[1], **bits)
 
 
-def transform_back(atlas: Atlas, coded: Analysed | Received) -> Planes:
+def transform_back(atlas: Atlas, coded: Analysed | Received) -> None:
     atlas.cosine(coded.means)
     for level in range(LEVELS, 0, -1):
         atlas.synthesize(level)
-    grid = Grid(atlas.layout.size)
-    target = atlas.targets.get("wavelet planes", grid.texels, *PLANES)
-    atlas.run("color", target, chroma_rows=atlas.layout.band(1)[1], **tiles_of(atlas.tiles))
-    return Planes.of(target, grid)
+
+
+def picture_of(atlas: Atlas, tiler: Tiler) -> moderngl.Texture:
+    """From the luma and chroma that `transform_back` leaves in the atlas."""
+    grid, chroma_rows = Grid(atlas.layout.size), atlas.layout.band(1)[1]
+    return tiler.picture_from(
+        "make colours", "wavelet/color.frag", grid, DEFINES, chroma_rows=chroma_rows, **tiles_of(atlas.tiles)
+    )

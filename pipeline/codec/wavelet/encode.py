@@ -1,7 +1,6 @@
 """A picture to coefficients and the finest steps that fit a ceiling, with nothing read back."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
@@ -15,14 +14,13 @@ from pipeline.codec.wavelet.pieces import least_packet, piece_header_bytes
 from pipeline.gl.targets import R32F, R32UI, Target
 
 ROUNDS = 10
-"""The search usually ends after three to five. The rest then have no work."""
+"""The search usually ends after three to five. The rest then draw nothing."""
 FINEST_OFFSET = -16.0
 """At this offset, in octaves, every block has the finest step that the encoder uses."""
 NO_CEILING = 0xFFFFFFFF
 
 
-@dataclass(frozen=True)
-class SizeLimits:
+class SizeLimits(NamedTuple):
     ceiling_bytes: int = NO_CEILING
     finest_offset: float = FINEST_OFFSET
     first_offset: float = FINEST_OFFSET
@@ -59,7 +57,7 @@ def survey(atlas: Atlas, **eye: Any) -> Target:
 def fit(atlas: Atlas, surveyed: Target, header: Header, limits: SizeLimits) -> Analysed:
     layout = atlas.layout
     costs, sums = atlas.target("costs", layout.blocks), atlas.target("sums", layout.areas)
-    before, after = atlas.target("search", (1, 1), 3), atlas.target("next search", (1, 1), 3)
+    before, after = atlas.target("search", (3, 1)), atlas.target("next search", (3, 1))
     codes, places = atlas.codes, atlas.block_places
     blocks = {
         "survey_head": surveyed.textures[0],
@@ -75,25 +73,20 @@ def fit(atlas: Atlas, surveyed: Target, header: Header, limits: SizeLimits) -> A
         "packet_header_bytes": header_bytes(header),
         "piece_header_bytes": piece_header_bytes(header),
     }
+    first_offset = max(limits.first_offset, limits.finest_offset)
     rounds = 1 if limits.ceiling_bytes == NO_CEILING else ROUNDS
     # One count more than decisions: if the last try did not fit, the best that did is counted again.
     for index in range(rounds + (rounds > 1)):
-        search = {
-            "search_offsets": before.textures[0],
-            "search_sizes": before.textures[1],
-            "search_mixture": before.textures[2],
-            "is_first_round": index == 0,
-            "first_offset": max(limits.first_offset, limits.finest_offset),
-        }
-        atlas.run("cost", costs, codes=codes, block_places=places, **blocks, **search)
-        atlas.run("sum_areas", sums, codes=codes, costs=costs.texture, areas_across=layout.areas[0], **search)
+        search = {"search_state": before.texture, "is_first_round": index == 0, "first_offset": first_offset}
+        atlas.run_until_found("cost", costs, codes=codes, block_places=places, **blocks, **search)
+        atlas.run_until_found(
+            "sum_areas", sums, codes=codes, costs=costs.texture, areas_across=layout.areas[0], **search
+        )
         if index < rounds:
             atlas.run("decide", after, sums=sums.texture, rounds_left=rounds - 1 - index, **bounds, **search)
             before, after = after, before
     means = _means(atlas, atlas.zeros)
-    return Analysed(
-        atlas.tiles, surveyed, costs.texture, means, before.textures[1], sums.texture, atlas.zeros
-    )
+    return Analysed(atlas.tiles, surveyed, costs.texture, means, before.texture, sums.texture, atlas.zeros)
 
 
 def measure_units(atlas: Atlas, coded: Analysed) -> moderngl.Texture:
@@ -116,9 +109,9 @@ def place_in_pieces(atlas: Atlas, coded: Analysed) -> moderngl.Texture:
 
 def with_losses(atlas: Atlas, coded: Analysed, fates: tuple[bool, ...]) -> Analysed:
     """As it arrives over a link that loses the pieces whose fate is True."""
-    coded = replace(coded, fates=fates)
+    coded = coded._replace(fates=fates)
     pieces = place_in_pieces(atlas, coded)
-    return replace(coded, pieces=pieces, means=_means(atlas, pieces))
+    return coded._replace(pieces=pieces, means=_means(atlas, pieces))
 
 
 def _means(atlas: Atlas, pieces: moderngl.Texture) -> moderngl.Texture:

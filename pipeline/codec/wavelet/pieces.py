@@ -3,8 +3,8 @@
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ _FIRST_BITS = 18
 _MORE = 255  # A length goes on after this byte.
 
 
-@dataclass(frozen=True)
-class Units:
+class Units(NamedTuple):
     """The units of a frame, in order."""
 
     data: bytes

@@ -1,0 +1,8 @@
+// A fan of four vertices over the target. It is the shape that Mesa draws for a mipmap, so uv rounds the same.
+
+noperspective out vec2 uv;
+
+void main() {
+    uv = vec2(gl_VertexID == 1 || gl_VertexID == 2, gl_VertexID >= 2);
+    gl_Position = vec4(uv * 2.0 - 1.0, 0.0, 1.0);
+}
