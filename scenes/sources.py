@@ -1,9 +1,7 @@
 """Opens whatever a user names as SOURCE."""
 
 import os
-from collections.abc import Callable
 from difflib import get_close_matches
-from functools import partial
 from pathlib import Path
 
 from pipeline.errors import SidelongError
@@ -17,7 +15,6 @@ from scenes.media.folder import FrameFolder
 from scenes.media.footage import Footage
 from scenes.media.images import PICTURE_SUFFIXES, open_image
 from scenes.media.layout import PLAIN, StereoLayout
-from scenes.media.panorama import Panorama
 
 _GLTF_SUFFIXES = (".gltf", ".glb")
 MODEL_SUFFIXES = (*_GLTF_SUFFIXES, ".obj", ".ply", ".stl")
@@ -27,11 +24,7 @@ VIDEO_SUFFIXES = (
 )
 SOURCE_SUFFIXES = PICTURE_SUFFIXES + VIDEO_SUFFIXES + MODEL_SUFFIXES
 
-_PROJECTIONS: dict[str, Callable[[Gpu, Footage, str, StereoLayout], Source]] = {
-    "flat": Flat,
-    "equirect": Panorama,
-    "equirect180": partial(Panorama, is_half=True),
-}
+_PROJECTIONS = ("flat", "equirect", "equirect180")
 
 
 def open_source(
@@ -51,10 +44,18 @@ def open_source(
         return source
     footage = _open_footage(path)
     try:
-        return _PROJECTIONS[projection](gpu, footage, Path(os.path.abspath(path)).name, stereo_layout)  # noqa: PTH100
+        return _projected(gpu, footage, Path(os.path.abspath(path)).name, projection, stereo_layout)  # noqa: PTH100
     except BaseException:
         footage.close()
         raise
+
+
+def _projected(gpu: Gpu, footage: Footage, name: str, projection: str, layout: StereoLayout) -> Source:
+    if projection == "flat":
+        return Flat(gpu, footage, name, layout)
+    from scenes.media.panorama import Panorama  # A flat picture needs no camera.
+
+    return Panorama(gpu, footage, name, layout, is_half=projection == "equirect180")
 
 
 def _existing_path(name: str) -> Path:

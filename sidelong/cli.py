@@ -13,14 +13,15 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import NoReturn
-
-from cyclopts import App, CycloptsError, Group, Parameter
+from typing import TYPE_CHECKING, NoReturn
 
 from pipeline.errors import SidelongError
 from sidelong import __version__
 from sidelong.jobs.wheels import missing_wheels_explained
 from sidelong.outputs.terminal import STOPS, log_as_notes, tolerate_any_encoding
+
+if TYPE_CHECKING:  # It is imported once the collector is paused.
+    from cyclopts import App
 
 MISTAKE_STATUS = 2
 _SIGNAL_STATUS_BASE = 128  # A shell reports death by signal N as 128 + N.
@@ -71,8 +72,7 @@ sidelong render --help                      # any command's own flags
 def main(argv: Sequence[str] | None = None) -> NoReturn:
     """Runs a command and exits: with 0, with 1 if `check` found a difference, or with 2 after a mistake."""
     if argv is None:
-        atexit.register(gc.freeze)  # Spares Python its last searches for garbage, in a process that is ours.
-        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # Looking for them reads every package.
+        _spare_idle_work()
     tolerate_any_encoding()
     tokens = list(sys.argv[1:] if argv is None else argv)
     try:
@@ -96,8 +96,10 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     sys.exit(status)
 
 
-def build_app() -> App:
+def build_app() -> "App":
     """Each command is the function of its name in the module of its name, imported when it is run."""
+    from cyclopts import App, Group, Parameter
+
     app = App(
         name="sidelong",
         version=f"sidelong {__version__}",
@@ -119,6 +121,14 @@ def build_app() -> App:
     return app
 
 
+def _spare_idle_work() -> None:
+    """Only for a process that is ours, and before numpy and pydantic load."""
+    atexit.register(gc.freeze)  # Python would search for garbage as it exits.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # Looking for them reads every package.
+    # numpy's BLAS starts a thread for each core. By default each spins for 2^28 cycles before it sleeps.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+
+
 def _run(tokens: list[str]) -> int:
     with _collector_paused():
         command = _parsed(tokens)
@@ -127,6 +137,8 @@ def _run(tokens: list[str]) -> int:
 
 
 def _parsed(tokens: list[str]) -> Callable[[], object]:
+    from cyclopts import CycloptsError
+
     app = build_app()
     if tokens[:1] == ["help"]:
         tokens = [*tokens[1:], "--help"]

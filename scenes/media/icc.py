@@ -6,7 +6,6 @@ import struct
 from contextlib import suppress
 from functools import lru_cache
 
-import imagecodecs
 import numpy as np
 from PIL import Image, ImageCms
 
@@ -16,7 +15,7 @@ UNUSABLE_NOTE = "the embedded ICC profile is unusable, so it is ignored"
 
 _CONVERTED_NOTE = "colours are converted to sRGB from the embedded ICC profile"
 _MODES = {"RGB": "RGB", "GRAY": "L", "CMYK": "CMYK"}
-_ERRORS = (ImageCms.PyCMSError, imagecodecs.CmsError, OSError, KeyError, ValueError, TypeError, struct.error)
+_ERRORS = (ImageCms.PyCMSError, OSError, KeyError, ValueError, TypeError, struct.error)
 _TAG_TABLE_AT = 132
 # By H.273 code. Profiles older than the cicp tag say that they are HDR in their name alone.
 _HDR_NAMES = {16: r"(?<![a-z])(pq|peq)(?![a-z])|st.?2084", 18: r"(?<![a-z])hlg(?![a-z])"}
@@ -51,7 +50,9 @@ def primaries_of(profile: bytes) -> list[float] | None:
 
 def deep_srgb_from(rgb: np.ndarray, profile: bytes, notes: list[str]) -> np.ndarray | None:
     """Bytes from uint16 RGB, which would band if it were rounded first. None if that is not needed."""
-    with suppress(*_ERRORS):
+    import imagecodecs  # Only deep pictures wait for its copy of Little CMS to load.
+
+    with suppress(*_ERRORS, imagecodecs.CmsError):
         if (transform := _transform(profile)) and transform.input_mode == "RGB":
             codes = imagecodecs.cms_transform(
                 np.ascontiguousarray(rgb),

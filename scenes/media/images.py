@@ -6,10 +6,8 @@ import numpy as np
 from PIL import Image
 
 from scenes.media.files import head_of
-from scenes.media.stills import dds, heif, jpeg, png, radiance
+from scenes.media.stills import jpeg, png
 from scenes.media.stills.bitmap import PillowImage
-from scenes.media.stills.jxl import JxlFile
-from scenes.media.stills.small_formats import SmallFormatFile
 from scenes.media.stills.still_file import StillFile
 
 PICTURE_SUFFIXES = (
@@ -34,25 +32,28 @@ def pixels_from_image(image: Image.Image) -> np.ndarray:
 
 
 def open_image(path: Path) -> StillFile:
+    """Only the two usual formats have their readers loaded beforehand. The others bring slow imports."""
     head = head_of(path)
     if head.startswith(png.MAGIC):
         return png.PngFile(path)
     if head.startswith(jpeg.MAGIC):
         return jpeg.JpegFile(path)
-    if head.startswith(radiance.MAGIC):
-        return radiance.RadianceFile(path)
-    if head.startswith(dds.MAGIC):
-        return dds.open_dds(path)
-    if head.startswith(_JXL_MAGICS):
-        return JxlFile(path)
-    if head[4:8] == b"ftyp" and heif.holds_still(path):
-        return heif.HeifFile(path)
     if head.startswith(_EXR_MAGIC):
-        from scenes.media.stills.exr import ExrFile  # OpenEXR and tifffile are slow to import.
+        from scenes.media.stills.exr import ExrFile
 
         return ExrFile(path)
     if head.startswith(_TIFF_MAGICS):
         from scenes.media.stills.tiff import open_tiff
 
         return open_tiff(path)
-    return SmallFormatFile(path)
+    from scenes.media.stills import dds, heif, jxl, radiance, small_formats
+
+    if head.startswith(radiance.MAGIC):
+        return radiance.RadianceFile(path)
+    if head.startswith(dds.MAGIC):
+        return dds.open_dds(path)
+    if head.startswith(_JXL_MAGICS):
+        return jxl.JxlFile(path)
+    if head[4:8] == b"ftyp" and heif.holds_still(path):
+        return heif.HeifFile(path)
+    return small_formats.SmallFormatFile(path)

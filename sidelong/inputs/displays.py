@@ -13,8 +13,8 @@ from pipeline.vision.display import Curve, Display
 from pipeline.vision.frustum import Frustum
 from sidelong.inputs.text import read_text
 from sidelong.inputs.text.document import check_version, parse_document
+from sidelong.inputs.text.keys import key_of
 from sidelong.inputs.text.numbers import number_or_nan
-from sidelong.inputs.text.table import key_of
 
 DISPLAY_NAMES = ("standard_hmd", "pimax-crystal", "quest-2", "vive", "rift-cv1", "desktop")
 DISPLAY_VERSION = 2

@@ -4,7 +4,6 @@ import os
 import struct
 from dataclasses import replace
 
-import imagecodecs
 import numpy as np
 from PIL import Image
 
@@ -44,6 +43,8 @@ class PngFile(BitmapFile):
         if image.mode == "L" and isinstance(key, int) and key < 2**self._depth:
             image.info["transparency"] = key * 255 // (2**self._depth - 1)  # Pillow scales only the pixels.
         if self._depth == 16 and image.mode in ("RGB", "RGBA"):
+            import imagecodecs
+
             samples = imagecodecs.png_decode(self.path.read_bytes())  # Pillow keeps only the high byte.
         else:
             samples = super()._decoded(image)

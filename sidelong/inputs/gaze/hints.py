@@ -11,6 +11,10 @@ TimeUnit = Literal["s", "ms", "us", "ns"]
 Axes = Literal["unity", "openxr", "unreal", "sranipal"]
 
 
+class ScreenSizeNeeded(SidelongError):
+    """The file is in pixels of a screen whose size it does not state. Ask, and open it again."""
+
+
 @dataclass(frozen=True)
 class GazeHints:
     """Each field is the flag `--gaze-` and its name."""

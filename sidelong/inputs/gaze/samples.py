@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.errors import SidelongError
 from pipeline.vision.display import Display
 from pipeline.vision.gaze import Gaze
-from sidelong.inputs.gaze.hints import NO_HINTS, GazeHints
+from sidelong.inputs.gaze.hints import NO_HINTS, GazeHints, ScreenSizeNeeded
 from sidelong.inputs.gaze.screen import Gazes, gaze_at, is_plausible
 from sidelong.inputs.text.decoding import Limit
 
@@ -25,10 +25,6 @@ _JITTER_S = 0.1
 _SHORTEST_STEP_S = 9e-5
 """Just under a step at 10 kHz, which is five times the rate of the fastest trackers read here."""
 _ROUNDING_S = 1e-6
-
-
-class ScreenSizeNeeded(SidelongError):
-    """The file is in pixels of a screen whose size it does not state. Ask, and open it again."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import numpy as np
 from sidelong.inputs.gaze.columns import SECONDS_PER, elapsed, points_of
 from sidelong.inputs.gaze.samples import Samples, Viewing, checked_samples
 from sidelong.inputs.gaze.validity import truth
-from sidelong.inputs.text.table import Table, TableColumn, TableHeader, key_of
+from sidelong.inputs.text.keys import key_of
+from sidelong.inputs.text.table import Table, TableColumn, TableHeader
 
 _EYES = {"B": "Binocular", "L": "Left", "R": "Right"}
 _AREA = re.compile(r"calibration area:\W*([1-9]\d{0,5})\W+([1-9]\d{0,5})", re.IGNORECASE)

@@ -13,7 +13,8 @@ from sidelong.inputs.gaze.samples import Samples, Viewing, checked_samples, usua
 from sidelong.inputs.gaze.screen import point_from_ray
 from sidelong.inputs.gaze.smi import read_smi, smi_eyes
 from sidelong.inputs.gaze.validity import Validity, truth
-from sidelong.inputs.text.table import Table, TableColumn, TableHeader, key_of
+from sidelong.inputs.text.keys import key_of
+from sidelong.inputs.text.table import Table, TableColumn, TableHeader
 
 _VARJO_VIDEO_TIME = "relative_to_video_first_frame_timestamp"
 _VARJO_VALID = 2
@@ -58,7 +59,7 @@ def _tobii(table: Table, viewing: Viewing) -> Samples:
     elif event:
         words[event] = lambda cell: bool(key_of(cell))
     validity = Validity(header)
-    rows = table.read(time, x, y, width, height, words=words | validity.words)
+    rows = table.read(time, x, y, width, height, words=validity.words | words)
 
     points = points_of(rows, x, y)
     points[placeholders(points[:, None], 0.0)[:, 0] | validity.lost(rows, 1, viewing)[:, 0]] = np.nan

@@ -4,18 +4,20 @@ import logging
 import re
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pipeline.errors import SidelongError
 from pipeline.settings import GazeSettings
 from pipeline.vision.display import Display
 from pipeline.vision.gaze import Gaze
-from sidelong.inputs.gaze.files import read_gaze
 from sidelong.inputs.gaze.hints import NO_HINTS, GazeHints
-from sidelong.inputs.gaze.osc import DEFAULT_HOST, DEFAULT_PORT, OscListener
-from sidelong.inputs.gaze.samples import Samples
 from sidelong.inputs.gaze.screen import Gazes
 from sidelong.inputs.gaze.tracker import SimulatedTracker
 from sidelong.inputs.text.numbers import doubt_about
+
+if TYPE_CHECKING:  # A fixed point, which is the default, loads no reader and no socket.
+    from sidelong.inputs.gaze.osc import OscListener
+    from sidelong.inputs.gaze.samples import Samples
 
 _FORMS = "give X,Y from 0 to 1 (as in 0.5,0.5), X,Y,X2,Y2 for two eyes, a file, or osc"
 
@@ -45,7 +47,7 @@ class _Fixed(GazeTrack):
 
 
 class _Replay(GazeTrack):
-    def __init__(self, tracker: SimulatedTracker, samples: Samples) -> None:
+    def __init__(self, tracker: SimulatedTracker, samples: "Samples") -> None:
         super().__init__(tracker, samples.summary)
         self._samples = samples
 
@@ -54,7 +56,7 @@ class _Replay(GazeTrack):
 
 
 class _Live(GazeTrack):
-    def __init__(self, tracker: SimulatedTracker, listener: OscListener) -> None:
+    def __init__(self, tracker: SimulatedTracker, listener: "OscListener") -> None:
         super().__init__(tracker, f"OSC on {listener.host}:{listener.port}")
         self._listener = listener
 
@@ -79,11 +81,13 @@ def open_gaze(
     """
     tracker = SimulatedTracker(settings, display, seed)
     if spec.lower().partition(":")[0] == "osc":
-        return _Live(tracker, OscListener(*_address(spec)))
+        return _Live(tracker, _listener(spec))
     if re.fullmatch(r"[-+.,;\d\se]*", spec) and not Path(spec).is_file():
         return _Fixed(tracker, _fixed_gazes(spec))
     if not Path(spec).suffix and not Path(spec).exists():
         raise SidelongError(f"--gaze cannot be {spec!r}; {_FORMS}")
+    from sidelong.inputs.gaze.files import read_gaze
+
     samples = read_gaze(Path(spec), display, screen, hints)
     level = logging.WARNING if samples.doubts else logging.INFO
     logging.getLogger(__name__).log(level, "%s: %s", Path(spec).name, samples.summary)
@@ -102,8 +106,10 @@ def _fixed_gazes(spec: str) -> Gazes:
     return tuple(Gaze(x, y) for x, y in zip(numbers[::2], numbers[1::2], strict=True))
 
 
-def _address(spec: str) -> tuple[str, int]:
+def _listener(spec: str) -> "OscListener":
+    from sidelong.inputs.gaze.osc import DEFAULT_HOST, DEFAULT_PORT, OscListener
+
     parts = re.fullmatch(r"(?i)osc(?::(?:(.+):)?(\d{1,5}))?", spec)
     if not parts or int(parts[2] or 0) > 65535:
         raise SidelongError(f"--gaze cannot be {spec!r}; give osc, osc:PORT or osc:HOST:PORT")
-    return (parts[1] or DEFAULT_HOST).strip("[]"), int(parts[2] or DEFAULT_PORT)
+    return OscListener((parts[1] or DEFAULT_HOST).strip("[]"), int(parts[2] or DEFAULT_PORT))

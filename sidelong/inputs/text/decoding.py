@@ -5,10 +5,9 @@ import io
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from pipeline.errors import SidelongError
 
@@ -34,8 +33,7 @@ _NOT_TEXT = {
 }
 
 
-@dataclass(frozen=True)
-class Limit:
+class Limit(NamedTuple):
     """How much of one kind of file is read."""
 
     kind: str

@@ -16,6 +16,7 @@ import numpy as np
 
 from pipeline.errors import SidelongError
 from sidelong.inputs.text.decoding import Limit, open_text
+from sidelong.inputs.text.keys import key_of
 from sidelong.inputs.text.numbers import decimal_mark_of, number_from
 
 MEASUREMENTS = Limit("a table of measurements", megabytes=20, lines=100_000)
@@ -29,11 +30,6 @@ _UNIT = re.compile(r"([^\[(]+)[\[(]([^\[(]*)[\])]")
 _COMMENT = re.compile(r"#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#)")
 """A spreadsheet's errors start with the same sign, and are not comments."""
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
-
-
-def key_of(name: str) -> str:
-    """A name without case, spaces or punctuation: `Gaze point X` and `gaze_point_x` are the same."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 @dataclass(frozen=True)

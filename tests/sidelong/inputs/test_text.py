@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.errors import SidelongError
-from sidelong.inputs.text import read_table, read_text
+from sidelong.inputs.text import read_text
 from sidelong.inputs.text.decoding import Limit
 from sidelong.inputs.text.document import check_version, parse_document
 from sidelong.inputs.text.numbers import number_from
+from sidelong.inputs.text.table import read_table
 from tests.saved_as import TABLES, written
 
 CLEAN = "note,level,gain\nfirst,1,0.25\nsecond,2.125,-1.5e-3\n"
