@@ -68,14 +68,15 @@ def take(connection, count, gazes=()):
 class Relay:
     """Counts what the server sends, and breaks the first connection after `cut_at` bytes.
 
+    A break may reset the connection, which loses bytes that were counted. One that is `lossless` does not.
     While `bits_per_s` is set, what the server sends gets through no faster than that.
     """
 
-    def __init__(self, port, cut_at=None):
+    def __init__(self, port, cut_at=None, lossless=False):
         self.bytes_down = 0
         self.seen_up = b""
         self.bits_per_s = None
-        self._port, self._cut_at = port, cut_at
+        self._port, self._cut_at, self._lossless = port, cut_at, lossless
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
         self._stopping = False
@@ -108,6 +109,10 @@ class Relay:
                 self.bytes_down += len(data) * (end is server)
                 if self._cut_at and self.bytes_down >= self._cut_at:
                     self._cut_at = None
+                    if self._lossless:
+                        client.shutdown(socket.SHUT_WR)
+                        while client.recv(1024):
+                            pass
                     return
 
     def __enter__(self):

@@ -68,7 +68,7 @@ def served(shared_gpu, home):
 
 def test_a_pinned_server_sends_the_picture_and_the_token_never_shows(served, home, tmp_path):
     flags = ("--token", TOKEN, "--fingerprint", served.fingerprint, "--frames", 4)
-    with Relay(served.port, cut_at=100_000) as relay:
+    with Relay(served.port, cut_at=100_000, lossless=True) as relay:
         sidelong("connect", relay.address, *flags, "-o", tmp_path / "a.png", "--stats", tmp_path / "a.json")
     assert np.array_equal(loaded(tmp_path / "a.png"), loaded(home / "in.png"))
     assert len(relay.seen_up) > 500 and TOKEN.encode() not in relay.seen_up
