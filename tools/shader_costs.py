@@ -116,6 +116,10 @@ def is_within_limits(cost: ShaderCost) -> bool:
     return cost.registers <= MOST_REGISTERS and not cost.spilled and not cost.scratch_bytes
 
 
+def _rank(cost: ShaderCost) -> tuple[bool, int, int]:
+    return not is_within_limits(cost), cost.registers, cost.instructions
+
+
 def _row(name: str, defines: Defines, cost: ShaderCost, share: float | None) -> str:
     switches = [
         key if value is True or len(str(value)) > _LONGEST_SHOWN_VALUE else f"{key}={value}"
@@ -142,7 +146,7 @@ def main() -> int:
     for name in names:
         costs = list(_costs(compiler, name, real.get(name, [])))
         over += sum(not is_within_limits(cost) for _, cost in costs)
-        worst = max(costs, key=lambda each: (not is_within_limits(each[1]), each[1].registers))
+        worst = max(costs, key=lambda each: _rank(each[1]))
         for defines, cost in costs if arguments.all else [worst]:
             print(_row(name, defines, cost, shares.get(name)), flush=True)
     if over:
